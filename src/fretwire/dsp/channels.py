@@ -1,0 +1,57 @@
+"""Takes one channel out of several, and can find the one that the guitar is on."""
+
+import numpy as np
+
+from fretwire.dsp.kernel import Floats, kernel
+
+LOUDEST = 16.0  # No real sample is 24 dB above full scale
+LEAVE_DB, RETURN_DB = 14.0, 8.0  # A later channel must lead by this much; an earlier one may trail by that much
+FORGET_DB_S = 0.2
+SMOOTHING_S = 0.005
+
+
+class ChannelPicker:
+    """With no channel given, picks the first one whose recent peak is near the loudest's."""
+
+    def __init__(self, channels: int, rate_hz: float, channel: int | None, gain: float) -> None:
+        self._rate_hz, self._gain, self._finding = rate_hz, gain, channel is None and channels > 1
+        self._state = np.zeros((channels, 4))  # Mean, power, greatest power, and whether it has begun
+        self.channel = channel or 0
+
+    def __call__(self, block: Floats) -> Floats:
+        out = np.empty(len(block), np.float32)
+        self.channel = _pick(block.view(np.int32), self._state, self.channel, self._finding, self._rate_hz, out)
+        return out if self._gain == 1 else out * np.float32(self._gain)
+
+
+@kernel
+def hold_peaks(block: Floats, peaks: Floats) -> None:
+    bits = block.view(np.int32)
+    for frame in range(len(block)):
+        for channel in range(len(peaks)):
+            peaks[channel] = max(peaks[channel], abs(_sane(bits[frame, channel])))
+
+
+@kernel
+def _sane(bits: np.int32) -> np.float32:
+    """Zero for NaN and the absurd. The bits are tested, as fast arithmetic takes every number for finite."""
+    return np.float32(0) if bits & 0x7FFFFFFF > np.float32(LOUDEST).view(np.int32) else np.int32(bits).view(np.float32)
+
+
+@kernel
+def _pick(bits: Floats, state: Floats, channel: int, finding: bool, rate_hz: float, out: Floats) -> int:
+    smoothing, fading = 1 / (SMOOTHING_S * rate_hz), 10 ** (-FORGET_DB_S / 10 / rate_hz)
+    for frame in range(len(bits)):
+        if finding:
+            for index in range(len(state)):
+                value = _sane(bits[frame, index])
+                mean = state[index, 0] + (value - state[index, 0]) * smoothing if state[index, 3] else value
+                state[index, 0], state[index, 3] = mean + 1e-20, 1
+                state[index, 1] += ((value - mean) ** 2 + 1e-14 - state[index, 1]) * smoothing
+                state[index, 2] = max(state[index, 1], state[index, 2] * fading)
+            for index in range(len(state)):
+                lead = 10 ** (-RETURN_DB / 10) if index < channel else 10 ** (LEAVE_DB / 10)
+                if state[index, 2] > lead * state[channel, 2] + 1e-10:
+                    channel = index
+        out[frame] = _sane(bits[frame, channel])
+    return channel

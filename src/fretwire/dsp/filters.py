@@ -1,0 +1,61 @@
+"""Recursive filters as second-order sections, laid out as scipy's: b0 b1 b2 1 a1 a2.
+
+They are designed here because importing scipy.signal would double the start-up time. Tests compare the two.
+"""
+
+import numpy as np
+
+from fretwire.dsp.kernel import Floats, kernel
+
+# State this small is flushed to zero: denormal numbers would make silence many times slower than sound.
+NEGLIGIBLE = 1e-25
+
+
+def chebyshev_lowpass(order: int, ripple_db: float, cutoff_hz: float, rate_hz: float) -> Floats:
+    """Type I, by the bilinear transform."""
+    epsilon = np.sqrt(10 ** (ripple_db / 10) - 1)
+    angles = np.pi * np.arange(order - 1, -1, -2) / (2 * order)
+    analogue = -np.sinh(np.arcsinh(1 / epsilon) / order + 1j * angles) * np.tan(np.pi * cutoff_hz / rate_hz)
+    sections = []
+    for angle, pole in zip(angles, (1 + analogue) / (1 - analogue), strict=True):
+        zeros = np.array([1.0, 2.0, 1.0] if angle else [1.0, 1.0, 0.0])
+        poles = np.array([1.0, -2 * pole.real, abs(pole) ** 2] if angle else [1.0, -pole.real, 0.0])
+        sections.append([*(zeros * poles.sum() / zeros.sum()), *poles])
+    result = np.array(sections[::-1])
+    if order % 2 == 0:
+        result[0, :3] /= np.sqrt(1 + epsilon**2)
+    return result
+
+
+def butterworth_highpass(cutoff_hz: float, rate_hz: float) -> Floats:
+    """Second order."""
+    warped = np.tan(np.pi * cutoff_hz / rate_hz)
+    poles = np.array([1 + np.sqrt(2) * warped + warped**2, 2 * (warped**2 - 1), 1 - np.sqrt(2) * warped + warped**2])
+    return np.array([[1.0, -2.0, 1.0, *poles]]) / poles[0]
+
+
+class Filter:
+    """Runs sections over a stream, block by block."""
+
+    def __init__(self, sections: Floats) -> None:
+        self._sections = np.ascontiguousarray(sections, dtype=np.float64)
+        self._state = np.zeros((len(sections), 2))
+
+    def __call__(self, samples: Floats) -> Floats:
+        out = np.empty(len(samples), np.float32)
+        _run_sections(self._sections, self._state, samples, out)
+        return out
+
+
+@kernel
+def _run_sections(sections: Floats, state: Floats, samples: Floats, out: Floats) -> None:
+    for index in range(len(samples)):
+        value = np.float64(samples[index])
+        for s in range(len(sections)):
+            result = sections[s, 0] * value + state[s, 0]
+            if abs(result) < NEGLIGIBLE:
+                result = 0.0
+            state[s, 0] = sections[s, 1] * value - sections[s, 4] * result + state[s, 1]
+            state[s, 1] = sections[s, 2] * value - sections[s, 5] * result
+            value = result
+        out[index] = value if abs(value) > 1e-12 else 0.0

@@ -1,0 +1,1 @@
+"""Reads graphs and presets, and runs their nodes block by block."""

@@ -1,0 +1,57 @@
+"""What a tracker says of a note, and the MIDI that follows from it.
+
+`time` counts input samples. Live, it is the number of samples that had arrived when the event was known. `note`
+tells apart the notes of one tracker. Pitches are fractional MIDI numbers. Later releases may add fields.
+"""
+
+from dataclasses import dataclass
+
+from fretwire.dsp.kernel import Floats
+
+
+@dataclass(slots=True)
+class NoteOn:
+    time: int
+    note: int
+    key: int
+    velocity: int
+    pitch: float
+    age_s: float = 0.0  # How long before `time` the string was struck
+    legato: bool = False  # Begun by the fretting hand alone
+
+
+@dataclass(slots=True)
+class NoteChange:
+    time: int
+    note: int
+    pitch: float
+    loudness: float | None = None  # 0 to 1
+    brightness: float | None = None  # 0 to 1
+    vibrato_cents: float = 0.0  # Peak to peak
+    vibrato_hz: float = 0.0
+
+
+@dataclass(slots=True)
+class Curve:
+    """A note's pitch and level at even steps from its attack. The pitch is NaN where it could not be measured."""
+
+    start_s: float
+    step_s: float
+    pitch: Floats
+    level_db: Floats
+
+
+@dataclass(slots=True)
+class NoteOff:
+    time: int
+    note: int
+    curve: Curve | None = None
+
+
+@dataclass(slots=True)
+class MidiMessage:
+    time: int
+    data: bytes
+
+
+NoteEvent = NoteOn | NoteChange | NoteOff

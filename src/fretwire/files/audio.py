@@ -1,0 +1,116 @@
+"""Audio files as players bring them, read a block at a time."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from fretwire.dsp.kernel import Floats
+from fretwire.errors import FretwireError, reason
+from fretwire.files.mending import with_true_length
+from fretwire.quiet import hushed
+
+BLOCK = 1 << 15
+NEEDS_FFMPEG = (".m4a", ".mp4", ".aac", ".mov", ".webm", ".wma", ".3gp", ".caf", ".mkv", ".amr")
+
+
+@dataclass
+class AudioFile:
+    path: Path
+    rate_hz: int
+    channels: int
+    frames: int  # As the header has it
+    _sound: soundfile.SoundFile
+    warnings: list[str] = field(default_factory=list)
+
+    def blocks(self, size: int = BLOCK) -> Iterator[Floats]:
+        """Frames by channels, all finite. A damaged file gives what comes before the damage, and a warning."""
+        done = 0
+        while True:
+            block = np.full((size, self.channels), np.nan, np.float32)
+            try:
+                with hushed(self._sound.format == "MP3"):
+                    count, damaged = self._sound.buffer_read_into(block, "float32"), False
+            except soundfile.SoundFileError:
+                count, damaged = int(np.argmax(np.r_[np.isnan(block[:, 0]), True])), True
+            if count:
+                yield _without_nonsense(block[:count])
+            done += count
+            if damaged or not count:
+                break
+        if not done:
+            raise FretwireError(f"{self.path}: holds no audio.")
+        if done < self.frames - self.rate_hz / 10 and self.frames < 1 << 60:
+            self.warnings.append(
+                f"{self.path}: is cut short or damaged. Its first {done / self.rate_hz:.1f} s were read."
+            )
+
+
+@contextmanager
+def open_audio(path: Path) -> Iterator[AudioFile]:
+    with ExitStack() as stack:
+        try:
+            file = stack.enter_context(open(path, "rb"))
+            if not file.peek(1):
+                raise FretwireError(f"{path}: the file is empty.")
+            with hushed():
+                # By name, as Windows cannot pass a descriptor to libsndfile. Bytes elsewhere, for any encoding.
+                sound = soundfile.SoundFile(with_true_length(file) or (str(path) if os.name == "nt" else bytes(path)))
+        except OSError as error:
+            raise FretwireError(f"{path}: cannot be read: {reason(error)}.") from error
+        except (soundfile.SoundFileError, TypeError):  # The second is for a name that ends in .raw
+            sound = soundfile.SoundFile(_converted(path, Path(stack.enter_context(tempfile.TemporaryDirectory()))))
+        stack.enter_context(sound)
+        yield AudioFile(path, sound.samplerate, sound.channels, sound.frames, sound)
+
+
+def read_mono(path: Path, channel: int | None = None, most_s: float = 3600) -> tuple[Floats, int]:
+    """The whole of one channel, counted from 1, or else of the loudest; and its sample rate."""
+    with open_audio(path) as audio:
+        if channel and channel > audio.channels:
+            raise FretwireError(f"{path}: there is no channel {channel}: the file has {audio.channels}.")
+        blocks = []
+        for block in audio.blocks():
+            blocks.append(block[:, channel - 1 : channel].copy() if channel else block)
+            if len(blocks) * BLOCK > most_s * audio.rate_hz + BLOCK:
+                raise FretwireError(f"{path}: is longer than the limit of {most_s / 60:g} minutes for this command.")
+    loudest = np.argmax(np.sum([block.var(axis=0, dtype=float) * len(block) for block in blocks], axis=0))
+    return np.concatenate([block[:, loudest] for block in blocks]), audio.rate_hz
+
+
+def _without_nonsense(block: Floats) -> Floats:
+    return block if np.isfinite(block).all() else np.nan_to_num(block, posinf=0, neginf=0)
+
+
+def _converted(path: Path, folder: Path) -> Path:
+    refusal = f"{path}: is not an audio file that can be read. Use WAV, FLAC, OGG, MP3 or AIFF."
+    if not (ffmpeg := shutil.which("ffmpeg")):
+        if path.suffix.lower() in NEEDS_FFMPEG:
+            refusal = f"{path}: {path.suffix} files need ffmpeg, which is not installed. Install it, or export a WAV."
+        raise FretwireError(refusal)
+    # Only containers of sound: a playlist in disguise must not make ffmpeg open other files or addresses.
+    only = ["-protocol_whitelist", "file", "-format_whitelist", "mov,aac,matroska,asf,caf,amr,ogg,mp3,wav,flac,aiff"]
+    out = folder / "audio.wav"
+    command = [
+        ffmpeg,
+        "-nostdin",
+        *only,
+        "-i",
+        f"file:{path.resolve()}",
+        "-vn",
+        "-c:a",
+        "pcm_f32le",
+        "-rf64",
+        "auto",
+        str(out),
+    ]
+    if subprocess.run(command, capture_output=True).returncode:
+        raise FretwireError(refusal)
+    return out

@@ -1,0 +1,51 @@
+"""MIDI 1.0 channel messages as bytes. Channels count from 0 here."""
+
+NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE, WHEEL = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
+BRIGHTNESS_CC, ALL_NOTES_OFF_CC = 74, 123
+RPN_HIGH_CC, RPN_LOW_CC, DATA_CC, DATA_FINE_CC = 101, 100, 6, 38
+BEND_RANGE_RPN, MPE_RPN, NULL_RPN = 0, 6, 127
+WHEEL_CENTRE = 8192
+
+
+def note_on(channel: int, key: int, velocity: int) -> bytes:
+    return bytes((NOTE_ON | channel, key, velocity))
+
+
+def note_off(channel: int, key: int) -> bytes:
+    return bytes((NOTE_OFF | channel, key, 64))
+
+
+def control(channel: int, number: int, value: int) -> bytes:
+    return bytes((CONTROL | channel, number, value))
+
+
+def pressure(channel: int, value: int) -> bytes:
+    return bytes((PRESSURE | channel, value))
+
+
+def wheel(channel: int, share: float) -> bytes:
+    """`share` runs from -1 to 1."""
+    value = min(2 * WHEEL_CENTRE - 1, max(0, WHEEL_CENTRE + round(share * WHEEL_CENTRE)))
+    return bytes((WHEEL | channel, value & 127, value >> 7))
+
+
+def wheel_share(data: bytes) -> float:
+    return (data[1] + (data[2] << 7)) / WHEEL_CENTRE - 1
+
+
+def seven_bits(share: float) -> int:
+    return min(127, max(0, round(127 * share)))
+
+
+def bend_range(channel: int, semitones: int) -> list[bytes]:
+    return _parameter(channel, BEND_RANGE_RPN, (DATA_CC, semitones), (DATA_FINE_CC, 0))
+
+
+def lower_zone(members: int) -> list[bytes]:
+    """MPE's configuration message. No members switches the zone off."""
+    return _parameter(0, MPE_RPN, (DATA_CC, members))
+
+
+def _parameter(channel: int, number: int, *data: tuple[int, int]) -> list[bytes]:
+    pairs = ((RPN_HIGH_CC, 0), (RPN_LOW_CC, number), *data, (RPN_HIGH_CC, NULL_RPN), (RPN_LOW_CC, NULL_RPN))
+    return [control(channel, *pair) for pair in pairs]
