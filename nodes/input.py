@@ -1,0 +1,28 @@
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fretwire import Audio, AudioFormat, FretwireError, Node, NodeParams
+from fretwire.dsp.channels import ChannelPicker
+
+
+class Input(Node):
+    """Takes the guitar's channel from the sound card or the file, and mutes samples that are not numbers."""
+
+    class Params(NodeParams):
+        channel: Annotated[int, Field(ge=1, le=64)] | Literal["auto"] = Field(
+            "auto", description="From 1; auto takes the first channel that is about as loud as the loudest"
+        )
+        gain_db: float = Field(0, ge=-40, le=60, description="Raises velocities too")
+
+    def prepare(self) -> AudioFormat:
+        channel, stream = None if self.params.channel == "auto" else self.params.channel - 1, self.stream
+        if channel is not None and channel >= stream.channels:
+            raise FretwireError(f"there is no channel {channel + 1}: the input has {stream.channels}.")
+        self._picker = ChannelPicker(stream.channels, stream.rate_hz, channel, 10 ** (self.params.gain_db / 20))
+        return AudioFormat(stream.rate_hz, stream.rate_hz / 2)
+
+    def process(self) -> Audio:
+        samples = self._picker(self.stream.block)
+        self.stream.channel = self._picker.channel
+        return Audio(samples)

@@ -1,0 +1,46 @@
+from typing import Annotated
+
+from pydantic import Field
+
+from fretwire import Midi, MidiFormat, Node, NodeParams, Notes, NotesFormat
+from fretwire.engine.node import Key
+from fretwire.midi.performer import Controllers, Manner, Performer
+
+Controller = Annotated[int, Field(ge=1, le=95)] | None
+
+
+class MidiOut(Node):
+    """Turns notes into MIDI messages, which the host sends to the port or writes to the file."""
+
+    class Params(NodeParams):
+        channel: int = Field(1, ge=1, le=16, description="MIDI channel, unless mpe is on")
+        mpe: bool = Field(False, description="A channel for each note, with its own bend, pressure and brightness")
+        bends: bool = Field(True, description="Send the pitch wheel")
+        bend_range: Annotated[int, Field(ge=1, le=96)] | None = Field(
+            None, description="Semitones each way, the same as the synth's; 2 if unset, or 48 with mpe"
+        )
+        steps: bool = Field(True, description="With no wheel, a slide or bend plays the key that it comes to rest on")
+        legato: bool = Field(False, description="Hammer-ons and pull-offs overlap the note before")
+        transpose: int = Field(0, ge=-48, le=48, description="Semitones")
+        lowest: Key = Field(0, ge=0, le=127, description="Notes played below this are left out, to split the neck")
+        highest: Key = Field(127, ge=0, le=127, description="Notes played above this are left out")
+        velocity: Annotated[int, Field(ge=1, le=127)] | None = Field(None, description="The same for every note")
+        loudness_cc: Controller = Field(None, description="Controller for loudness: 60 dB from 0 to 127")
+        brightness_cc: Controller = Field(None, description="Controller for brightness")
+        vibrato_depth_cc: Controller = Field(None, description="Controller for vibrato depth: 127 is 200 cents")
+        vibrato_rate_cc: Controller = Field(None, description="Controller for vibrato rate: 127 is 10 Hz")
+
+    def prepare(self, notes: NotesFormat) -> MidiFormat:
+        params = self.params
+        manner = Manner(
+            channel=params.channel - 1,
+            bend_range=(params.bend_range or (48 if params.mpe else 2)) if params.bends else 0,
+            keys=range(params.lowest, params.highest + 1),
+            controllers=Controllers(*(getattr(params, f"{name}_cc") for name in Controllers._fields)),
+            **params.model_dump(include={"mpe", "steps", "legato", "transpose", "velocity"}),
+        )
+        self._performer = Performer(manner, self.stream.rate_hz, notes.hop * notes.audio.factor)
+        return MidiFormat(params.mpe, tuple(manner.announcement(members=True)))
+
+    def process(self, notes: Notes) -> Midi:
+        return Midi(self._performer(notes.events, notes.time))

@@ -1,0 +1,35 @@
+from dataclasses import replace
+
+from pydantic import Field
+
+from fretwire import Node, NodeParams, Notes, NotesFormat
+from fretwire.dsp.units import to_pitch
+from fretwire.gestures.follower import Follower
+from fretwire.gestures.following import LONGEST_WINDOW_S, Setup
+from fretwire.gestures.rules import RuleName, VibratoRule
+
+
+class VibratoBend(Node):
+    """Follows each note's pitch, loudness and brightness, and holds the rule by which its vibrato is named."""
+
+    class Params(NodeParams):
+        steady_cents: float = Field(6, ge=0, le=50, description="The wheel rests until the pitch moves this far")
+        loudest_db: float = Field(-10, ge=-80, le=12, description="The level of full pressure")
+        vibrato_rule: RuleName = Field("cycles", description="peaks and windows are published rules with fixed limits")
+        vibrato_cents: float = Field(VibratoRule.least_cents, ge=3, le=100, description="Least swing, peak to peak")
+        vibrato_slowest_hz: float = Field(VibratoRule.slowest_hz, ge=1, le=6, description="Slower is bending")
+        vibrato_fastest_hz: float = Field(VibratoRule.fastest_hz, ge=6, le=16, description="Faster is beating")
+
+    def prepare(self, notes: NotesFormat) -> NotesFormat:
+        params, rate_hz = self.params, notes.audio.rate_hz
+        ahead = round(LONGEST_WINDOW_S / 2 * rate_hz) if self.stream.hindsight else 0
+        setup = Setup(rate_hz, notes.hop, ahead, params.steady_cents / 100)
+        self._follower = Follower(setup, notes.audio.factor, to_pitch(notes.a4_hz) - 69, params.loudest_db)
+        rule = VibratoRule(
+            params.vibrato_rule, params.vibrato_cents, params.vibrato_slowest_hz, params.vibrato_fastest_hz
+        )
+        return replace(notes, vibrato=rule)
+
+    def process(self, notes: Notes) -> Notes:
+        events = self._follower(notes.events, notes.samples, self.stream.ending)
+        return Notes(events, notes.samples, self._follower.time)

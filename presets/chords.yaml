@@ -1,0 +1,8 @@
+version: 1
+description: Chords on one channel, with no pitch bend
+graph: guitar
+set:
+  tracker.voices: 6
+  tracker.certainty: 0.975
+  midi.bends: false
+  midi.steps: false

@@ -1,0 +1,1 @@
+"""Textbook pitch methods, and the note tracker that is built on them."""

@@ -1,0 +1,1 @@
+"""From sound to notes: features, the network, its decoders and the pitch curve."""

@@ -1,0 +1,1 @@
+"""Rebuilds the weights of the note tracker: `python -m training.train DATA`."""
