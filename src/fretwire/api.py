@@ -1,0 +1,106 @@
+"""Transcribing a file and running a graph, for other programs."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fretwire.engine.node import Stream
+from fretwire.engine.presets import load_preset
+from fretwire.engine.runner import Runner
+from fretwire.errors import FretwireError
+from fretwire.events import MidiMessage
+from fretwire.files.audio import open_audio
+from fretwire.midi.files import BPM_RANGE, MidiTrack
+from fretwire.midi.held import HeldNotes
+from fretwire.notes import Note
+from fretwire.offline import FileRun
+
+StrPath = str | PathLike[str]
+Timing = Literal["played", "sent"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transcription:
+    notes: list[Note]
+    messages: list[MidiMessage]  # Their times count samples
+    rate_hz: int
+    samples: int
+    warnings: list[str]
+
+    def write_midi(self, path: StrPath, *, bpm: float = 120.0) -> None:
+        if not BPM_RANGE[0] <= bpm <= BPM_RANGE[1]:
+            raise FretwireError(f"bpm should be from {BPM_RANGE[0]:g} to {BPM_RANGE[1]:g}, but is {bpm}.")
+        track = MidiTrack(self.rate_hz, bpm)
+        track.add(self.messages)
+        track.write(Path(path), self.samples)
+
+
+def transcribe(
+    audio: StrPath,
+    *,
+    preset: StrPath = "solo",
+    settings: Mapping[str, Any] | None = None,
+    timing: Timing = "played",
+    nodes: Iterable[StrPath] = (),
+) -> Transcription:
+    """The notes and MIDI of an audio file.
+
+    `preset` is the name or path of a preset or graph, `settings` look like {"midi.transpose": 12}, and `nodes` are
+    Python files or folders with further node types.
+    """
+    chosen = load_preset(preset, nodes=nodes).with_settings(settings or {})
+    with open_audio(Path(audio)) as file:
+        run = FileRun(file, chosen, _has_hindsight(timing), curves=True)
+        messages = [message for block in run for message in block]
+    return Transcription(
+        notes=run.notes, messages=messages, rate_hz=file.rate_hz, samples=run.samples, warnings=run.warnings
+    )
+
+
+class Graph:
+    """A running graph. Get one from `load_graph`."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner, self._held = runner, HeldNotes()
+        self.warnings = runner.stream.warnings
+
+    def process(self, samples: ArrayLike) -> list[MidiMessage]:
+        """The messages that follow from the next samples, full scale 1: one channel, or frames by channels."""
+        block, channels = np.array(samples, np.float32, order="C"), self._runner.stream.channels
+        block = block[:, None] if block.ndim == 1 else block
+        if self._runner.stream.ending:
+            raise FretwireError("This graph has finished. Load another.")
+        if block.ndim != 2 or block.shape[1] != channels:
+            raise FretwireError(f"Expected frames by {channels} channel(s), but the shape is {block.shape}.")
+        return self._held(self._runner.run(block))
+
+    def finish(self) -> list[MidiMessage]:
+        """The last messages, with a note-off for every note that still sounds."""
+        end = self._runner.stream.position
+        last = [] if self._runner.stream.ending else [one for block in self._runner.finish() for one in block]
+        return self._held(last) + self._held.release(end)
+
+
+def load_graph(
+    preset: StrPath = "solo",
+    *,
+    rate_hz: float,
+    channels: int = 1,
+    settings: Mapping[str, Any] | None = None,
+    timing: Timing = "sent",
+    nodes: Iterable[StrPath] = (),
+) -> Graph:
+    """A graph to feed with blocks of any length. The other arguments are as for `transcribe`."""
+    chosen = load_preset(preset, nodes=nodes).with_settings(settings or {})
+    return Graph(Runner(chosen, Stream(rate_hz, channels, hindsight=_has_hindsight(timing))))
+
+
+def _has_hindsight(timing: str) -> bool:
+    if timing not in ("played", "sent"):
+        raise FretwireError(f"timing should be played or sent, but is {timing}.")
+    return timing == "played"

@@ -1,0 +1,1 @@
+"""The live host: a pyo server, MIDI ports, and what steers them."""

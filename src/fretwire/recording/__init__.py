@@ -1,0 +1,1 @@
+"""Recorded sessions: from the audio callback to a folder that survives a crash."""
