@@ -1,0 +1,76 @@
+"""Guitar Pro 5 files."""
+
+import unicodedata
+from pathlib import Path
+
+import guitarpro as gp
+
+from fretwire.errors import FretwireError
+from fretwire.notation.score import Entry, Score, Tone
+
+MOST_STRINGS = 7
+CODE_PAGE = "cp1252"  # The format does not name one, and readers assume this
+BEND_STEP_CENTS, BEND_END = 50, gp.BendEffect.maxPosition  # The units of PyGuitarPro's points
+BASS_CLEF = 12
+
+
+def write_guitar_pro(score: Score, path: Path) -> None:
+    instrument = score.instrument
+    if len(instrument.tuning) > MOST_STRINGS:
+        raise FretwireError(f"Guitar Pro 5 holds at most {MOST_STRINGS} strings. Write a .musicxml file.")
+    key = gp.KeySignature((score.signature, 0))
+    title = unicodedata.normalize("NFC", score.title).encode(CODE_PAGE, "replace").decode(CODE_PAGE)
+    song = gp.Song(title=title, tempo=round(score.bpm), tempoName="", key=key, measureHeaders=[], tracks=[])
+    track = gp.Track(song, name=instrument.name, fretCount=instrument.frets, offset=instrument.capo, measures=[])
+    track.strings = [gp.GuitarString(string, instrument.tuning[-string]) for string in instrument.strings]
+    track.channel.instrument, track.indicateTuning = instrument.program, True
+    track.clefTranspose = BASS_CLEF if instrument.is_bass else 0
+    song.tracks.append(track)
+    for number, bar in enumerate(score.bars, 1):
+        signature = gp.TimeSignature(score.metre.count, gp.Duration(score.metre.unit), _beams(score))
+        header = gp.MeasureHeader(number=number, keySignature=key, timeSignature=signature)
+        song.addMeasureHeader(header)
+        measure = gp.Measure(track, header)
+        measure.voices[0].beats = [_beat(entry, measure.voices[0]) for entry in bar]
+        track.measures.append(measure)
+    with open(path, "wb") as file:
+        gp.write(song, file, version=(5, 1, 0), encoding=CODE_PAGE)
+
+
+def _beams(score: Score) -> list[int]:
+    """The eighths in each of up to four groups."""
+    eighths, group = 8 * score.metre.count // score.metre.unit, 3 if score.metre.compound else 2
+    groups = [max(0, min(group, eighths - number * group)) for number in range(3)]
+    return [*groups, eighths - sum(groups)]
+
+
+def _beat(entry: Entry, voice: gp.Voice) -> gp.Beat:
+    value = entry.value
+    tuplet = gp.Tuplet(value.tuplet.notes, 2 * value.tuplet.notes // 3) if value.tuplet else gp.Tuplet()
+    status = gp.BeatStatus.normal if entry.tones else gp.BeatStatus.rest
+    beat = gp.Beat(voice, duration=gp.Duration(value.part, value.dotted, tuplet), status=status)
+    for tone in entry.tones:
+        kind = gp.NoteType.tie if tone.tied_back else gp.NoteType.normal
+        velocity = max(gp.Velocities.minVelocity, tone.velocity)
+        beat.notes.append(gp.Note(beat, tone.fret, velocity, tone.string, _effect(tone), type=kind))
+    return beat
+
+
+def _effect(tone: Tone) -> gp.NoteEffect:
+    effect = gp.NoteEffect(vibrato=tone.vibrato, letRing=tone.rings, hammer=tone.joined_on in ("hammer-on", "pull-off"))
+    if tone.joined_on == "slide":
+        effect.slides = [gp.SlideType.legatoSlideTo]
+    elif tone.slide_frets:
+        effect.slides = [gp.SlideType.outUpwards if tone.slide_frets > 0 else gp.SlideType.outDownwards]
+    if tone.tremolo:
+        effect.tremoloPicking = gp.TremoloPickingEffect(gp.Duration(gp.Duration.thirtySecond))
+    if tone.bend_cents:
+        top = tone.bend_cents // BEND_STEP_CENTS
+        points = (
+            [(0, 0), (3, top), (6, top), (9, 0), (BEND_END, 0)]
+            if tone.released
+            else [(0, 0), (6, top), (BEND_END, top)]
+        )
+        kind = gp.BendType.bendRelease if tone.released else gp.BendType.bend
+        effect.bend = gp.BendEffect(kind, tone.bend_cents // 2, [gp.BendPoint(*point) for point in points])
+    return effect

@@ -1,0 +1,54 @@
+"""The instrument that the tablature is for."""
+
+from dataclasses import dataclass
+
+from fretwire.errors import FretwireError
+from fretwire.tunings import STANDARD
+
+FRETS = 24
+HIGHEST_KEY = 127
+BASS_TOP = 52  # An instrument whose highest string lies below E3 is a bass
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """String 1 is the last of `tuning`. Frets count from the capo, as in printed tablature."""
+
+    tuning: tuple[int, ...] = STANDARD  # The open strings with no capo, lowest first
+    capo: int = 0
+    frets: int = FRETS  # On the whole neck
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.capo < self.frets:
+            raise FretwireError(f"A capo at fret {self.capo} does not fit {self.frets} frets. Lower --capo.")
+        if not all(0 <= key <= HIGHEST_KEY for key in self.tuning):
+            raise FretwireError("The tuning has a string outside MIDI's range. Check the octaves in --tuning.")
+
+    @property
+    def strings(self) -> range:
+        return range(1, len(self.tuning) + 1)
+
+    @property
+    def last_fret(self) -> int:
+        return self.frets - self.capo
+
+    @property
+    def is_bass(self) -> bool:
+        return max(self.tuning) < BASS_TOP
+
+    @property
+    def program(self) -> int:
+        """General MIDI's fingered bass or clean electric guitar, counted from 0."""
+        return 33 if self.is_bass else 27
+
+    @property
+    def name(self) -> str:
+        return "Bass" if self.is_bass else "Guitar"
+
+    def open_key(self, string: int) -> int:
+        return self.tuning[-string] + self.capo
+
+    def places(self, key: int) -> dict[int, int]:
+        """The fret for this key on each string that has it."""
+        frets = {string: key - self.open_key(string) for string in self.strings}
+        return {string: fret for string, fret in frets.items() if 0 <= fret <= self.last_fret}
