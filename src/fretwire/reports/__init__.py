@@ -1,0 +1,1 @@
+"""The pages, plots and tables of `analyze`, `compare` and `resynth`."""
