@@ -1,0 +1,82 @@
+"""`fretwire calibrate`."""
+
+import tempfile
+from itertools import accumulate, count
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fretwire.cli import options
+from fretwire.cli.terminal import announce_compiling
+from fretwire.errors import FretwireError
+from fretwire.files.output import check_outputs
+from fretwire.folders import user_folder
+
+GUIDE = (
+    (4, "Turn the guitar up, mute the strings and keep still."),
+    (8, "Play single notes all over the neck, as softly as you ever would."),
+    (8, "Now as hard as you ever would."),
+    (8, "Hold a few notes with no vibrato."),
+    (10, "Hold a few notes with your usual vibrato."),
+)
+
+
+def calibrate(
+    audio: Annotated[list[Path] | None, Argument(help="Recordings; without any, it listens.", readable=False)] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="OUT.yaml", help="By default a new preset, my-guitar.")
+    ] = None,
+    preset: options.PresetName = "solo",
+    sets: options.Sets = None,
+    nodes: options.Nodes = None,
+    channel: options.Channel = None,
+    a4: options.A4 = None,
+    tuning: options.Tuning = None,
+    backend: options.AudioBackend = options.Backend.auto,
+    source: options.Input = None,
+) -> None:
+    """Fit a preset to a guitar and a player."""
+    from fretwire import calibration
+    from fretwire.engine.presets import save_preset
+
+    choice = options.choose(preset, sets, nodes, channel=channel, a4_hz=a4, tuning=tuning)
+    start = choice.load()
+    names = (user_folder("presets") / f"my-guitar{f'-{number}' * (number > 1)}.yaml" for number in count(1))
+    path = output or next(name for name in names if not name.exists())
+    check_outputs([path], audio or [])
+    announce_compiling()
+    with tempfile.TemporaryDirectory() as scratch:
+        heard = start if audio else start.with_settings(start.bypassing_input())
+        fitted = calibration.calibrate(audio or [_guided_take(choice, backend, source, Path(scratch))], heard)
+    save_preset(start.with_settings(fitted.settings), path, f"{start.name}, calibrated")
+    print(*fitted.findings, f"Wrote {path}. Use it with: fretwire play --preset {output or path.stem}", sep="\n")
+
+
+def _guided_take(choice: "options.Choice", backend: str, source: str | None, folder: Path) -> Path:
+    from dataclasses import replace
+
+    import soundfile
+
+    from fretwire.live.console import Console
+    from fretwire.live.session import Plan, open_session
+
+    gains = tuple(f"{key}=0" for key in choice.load().bypassing_input() if key.endswith("gain_db"))
+    plan = Plan(
+        replace(choice, sets=choice.sets + gains), *options.source(backend, source), midi_port="none", midi_in="none"
+    )
+    console, starts_s, step = Console(keys=False), [0, *accumulate(seconds for seconds, _ in GUIDE)], 0
+    with open_session(plan, console.show) as session:
+        tape = session.rig.tape
+        for news in session.ticks():
+            console.tick(session, news)
+            if tape.position >= starts_s[step] * tape.rate_hz:
+                if step == len(GUIDE):
+                    break
+                console.show(f"{step + 1}/{len(GUIDE)}  {GUIDE[step][1]} ({GUIDE[step][0]} s)")
+                step += 1
+        console.show("")
+    if session.quitting:
+        raise FretwireError("Stopped before the end. No preset was written.")
+    soundfile.write(folder / "take.wav", tape.audio(tape.oldest, tape.position), round(tape.rate_hz), "FLOAT")
+    return folder / "take.wav"

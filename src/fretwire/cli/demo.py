@@ -1,0 +1,40 @@
+"""`fretwire demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from fretwire.cli import options
+from fretwire.cli.terminal import announce_compiling, print_table
+
+
+def demo(
+    folder: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where its files go.")] = Path(
+        "fretwire-demo"
+    ),
+    preset: options.PresetName = "solo",
+    sets: options.Sets = None,
+    nodes: options.Nodes = None,
+    transpose: options.Transpose = None,
+    bend_range: options.BendRange = None,
+) -> None:
+    """Try it with no guitar and no sound card."""
+    from fretwire.demo import FILES, run_demo
+    from fretwire.dsp.units import note_name
+
+    announce_compiling()
+    notes = run_demo(options.choose(preset, sets, nodes, transpose=transpose, bend_range=bend_range).load(), folder)
+    rows = [
+        (
+            f"{note.onset_s:.3f} s",
+            note_name(note.pitch),
+            note.velocity,
+            note.technique,
+            f"{note.extent_cents:.0f} cents" if note.extent_cents else "",
+        )
+        for note in notes
+    ]
+    print_table(("Sent at", "Note", "Velocity", "Technique", ""), rows)
+    print("", *(f"{folder / name}: {what}" for name, what in FILES.items()), "", sep="\n")
+    print("With a guitar plugged in: fretwire play --synth")

@@ -1,0 +1,160 @@
+"""`fretwire play`, `control` and `devices`."""
+
+from contextlib import ExitStack, closing
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from fretwire.cli import options
+from fretwire.cli.terminal import announce_compiling
+from fretwire.errors import FretwireError
+
+if TYPE_CHECKING:
+    from fretwire.live.session import Session
+
+
+class MidiBackend(StrEnum):
+    auto = "auto"
+    jack = "jack"
+    system = "system"
+
+
+def play(
+    preset: options.PresetName = "solo",
+    backend: options.AudioBackend = options.Backend.auto,
+    source: options.Input = None,
+    loop: Annotated[bool, Option("--loop", help="Repeat the recording given to --input.")] = False,
+    output: Annotated[str | None, Option("--output", metavar="DEVICE", help="For the synth and the click.")] = None,
+    rate: Annotated[int | None, Option("--rate", min=16000, max=192000, help="Sample rate; JACK sets its own.")] = None,
+    block: Annotated[int, Option("--block", min=16, max=4096, help="Frames to a block; JACK sets its own.")] = 128,
+    channel: options.Channel = None,
+    midi_port: Annotated[
+        str | None, Option(metavar="NAME", help="Send to this port, not a virtual one; or none.")
+    ] = None,
+    midi_in: Annotated[str | None, Option(metavar="NAME", help="Take program changes from this port.")] = None,
+    midi_backend: Annotated[MidiBackend, Option(help="auto takes JACK if the audio does.")] = MidiBackend.auto,
+    set_list: Annotated[str | None, Option(metavar="FILE_OR_NAMES", help="Presets by program number.")] = None,
+    record: Annotated[Path | None, Option(metavar="DIR", help="Record from the start, into a new folder here.")] = None,
+    takes: Annotated[Path | None, Option(metavar="DIR", help="Where takes go, without recording at once.")] = None,
+    control: Annotated[int | None, Option(metavar="PORT", min=1, max=65535, help="Take OSC on loopback.")] = None,
+    synth: Annotated[bool, Option("--synth", help="Sound the notes, with no DAW.")] = False,
+    voice: Annotated[Path | None, Option(metavar="MODES.csv", help="The synth's sound, from resynth.")] = None,
+    monitor: Annotated[bool, Option("--monitor", help="Sound the dry guitar.")] = False,
+    click: Annotated[bool, Option("--click", help="Sound a metronome; takes begin on its bar line.")] = False,
+    bpm: options.Bpm = None,
+    metre: Annotated[str, Option("--time-signature", metavar="N/D", help="Of the click and the takes.")] = "4/4",
+    count_in: Annotated[int, Option(metavar="BARS", min=0, max=8, help="Bars that the click counts in.")] = 1,
+    round_trip_ms: Annotated[
+        float | None, Option(min=0, max=500, help="The sound card's delay out and back in.")
+    ] = None,
+    sets: options.Sets = None,
+    nodes: options.Nodes = None,
+    a4: options.A4 = None,
+    tuning: options.Tuning = None,
+    transpose: options.Transpose = None,
+    bend_range: options.BendRange = None,
+) -> None:
+    """Play live: guitar in, MIDI out."""
+    from fretwire.live.click import Tempo, parse_metre
+    from fretwire.live.console import Console, single_keys
+    from fretwire.live.remote import Remote
+    from fretwire.live.session import Plan, open_session
+    from fretwire.live.swapping import read_set_list
+    from fretwire.live.synth import LEAD, voice_of
+
+    flags = {"channel": channel, "a4_hz": a4, "tuning": tuning, "transpose": transpose, "bend_range": bend_range}
+    choice, sounds = options.choose(preset, sets, nodes, **flags), bool(synth or voice or click or monitor)
+    programs = read_set_list(set_list)
+    for name in programs.values() if set_list else ():
+        choice.load(name)  # A mistake shows now, not on stage
+    audio, playback = options.source(backend, source, loop, output=output, rate_hz=rate, block=block, sounds=sounds)
+    plan = Plan(
+        choice=choice,
+        audio=audio,
+        playback=playback,
+        midi_port=midi_port,
+        midi_in=midi_in,
+        midi_on_jack=None if midi_backend == "auto" else midi_backend == "jack",
+        needs_midi=not (synth or voice or record or control),
+        set_list=programs,
+        record=record,
+        takes=takes,
+        tempo=Tempo(bpm, parse_metre(metre), count_in),
+        click=click,
+        voice=voice_of(voice) if voice else LEAD if synth else None,
+        monitor=monitor,
+        round_trip_ms=round_trip_ms,
+    )
+    announce_compiling()
+    console = Console()
+    with ExitStack() as stack:
+        remote = stack.enter_context(closing(Remote(control))) if control else None
+        session = stack.enter_context(open_session(plan, console.show))
+        stack.enter_context(single_keys())
+        stack.callback(console.show, "")
+        _greet(session, sounds)
+        for news in session.ticks():
+            console.tick(session, news)
+            if remote:
+                remote.tick(session, news)
+    if session.deck.failed:
+        raise Exit(1)
+
+
+def _greet(session: "Session", sounds: bool) -> None:
+    from fretwire.live.console import KEYS_HELP
+
+    server, presets = session.server, list(session.swapper.set_list.values())[:9]
+    heard = "the recording" if session.plan.playback else server.device or "JACK's fretwire:input_1"
+    sent = f" → MIDI port {session.midi.name}" if session.midi else ""
+    session.tell(f"{session.rig.runner.preset.name}: {heard} at {server.rate_hz} Hz, {server.block} frames{sent}")
+    session.tell(f"{KEYS_HELP}\n" + " · ".join(f"{key} {Path(name).stem}" for key, name in enumerate(presets, 1)))
+    if sounds and server.backend == "none":
+        session.tell("There is no sound card, so nothing will be heard.", problem=True)
+
+
+def control(
+    words: Annotated[list[str], Argument(metavar="COMMAND [VALUE...]")],
+    port: Annotated[
+        int, Option("--port", "--control", min=1, max=65535, help="As given to play --control.")
+    ] = options.CONTROL_PORT,
+) -> None:
+    """Steer a running play.
+
+    The commands are: preset NAME, program NUMBER, set NODE.PARAMETER VALUE, save NAME, record, stop, keep,
+    tuner [on|off], click [on|off], tempo BPM [METRE], panic, status, graph and quit.
+    """
+    from fretwire.live.osc import ask
+
+    print(ask(port, words[0].lower(), *words[1:]))
+
+
+def devices() -> None:
+    """List the audio inputs and outputs, and the MIDI ports."""
+    from fretwire.live import devices as found
+    from fretwire.live.ports import missing_midi, port_names
+
+    with found.jack_client() as client:
+        on_jack, inputs = client is not None, found.jack_sources(client, physical=False) if client else []
+        print(f"JACK: running at {client.samplerate} Hz, {client.blocksize} frames" if client else "JACK: not running")
+    try:
+        cards = [
+            [f"{one.name} ({one.host}, {one.channels} channels)" for one in found.cards(side)] for side in (True, False)
+        ]
+    except FretwireError as error:
+        print(error)
+        cards = [[], []]
+    no_midi = None if on_jack else missing_midi()
+    for title, names, otherwise in (
+        ("Audio inputs (--input)", inputs + cards[0], f"None. {found.advice()}"),
+        ("Audio outputs (--output)", cards[1], "JACK's." if on_jack else "None."),
+        (
+            "MIDI outputs (--midi-port)",
+            port_names(True, on_jack),
+            no_midi or "None. play makes its own, named fretwire.",
+        ),
+        ("MIDI inputs (--midi-in)", port_names(False, on_jack), "None."),
+    ):
+        print(f"{title}:", *(f"  {name}" for name in names or [otherwise]), sep="\n")

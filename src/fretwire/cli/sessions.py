@@ -1,0 +1,87 @@
+"""`fretwire sessions`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from fretwire.cli import options
+from fretwire.cli.terminal import announce_compiling, complain, print_table, progress, warn
+from fretwire.errors import FretwireError, suggest
+from fretwire.folders import takes_folder
+
+if TYPE_CHECKING:
+    from fretwire.recording.take import Take
+
+
+def sessions(
+    folder: Annotated[Path | None, Argument(metavar="[DIR]", help="As given to --record, or one take.")] = None,
+    again: Annotated[
+        str | None, Option("--transcribe", metavar="TAKE", help="Transcribe a take again: its name, number, or last.")
+    ] = None,
+    preset: Annotated[str | None, Option("--preset", "-p", help="For that; by default, as it was played.")] = None,
+    timing: options.When = options.Timing.played,
+    sets: options.Sets = None,
+    nodes: options.Nodes = None,
+) -> None:
+    """List the recorded takes, and recover any that were cut off."""
+    from fretwire.recording.finishing import recovered
+    from fretwire.recording.take import take_folders
+
+    folder = folder or takes_folder()
+    if not folder.is_dir():
+        raise FretwireError(f"{folder}: there is no such folder. Record with: fretwire play --record DIR")
+    takes, failed = [], False
+    for one in take_folders(folder):
+        try:
+            takes.append(recovered(one))
+        except FretwireError as error:
+            complain(str(error))
+            failed = True
+    if again is not None:
+        _transcribe(_chosen(takes, again), preset, timing, sets or [], nodes)
+    elif takes:
+        print_table(
+            ("", "Take", "Length", "Tempo", "Presets", "State"),
+            [(number, *_row(take)) for number, take in enumerate(takes, 1)],
+        )
+    elif not failed:
+        print(f"{folder} holds no takes.")
+    if failed:
+        raise Exit(1)
+
+
+def _row(take: "Take") -> tuple[str, ...]:
+    minutes, seconds = divmod(take.samples / take.rate_hz, 60)
+    tempo = f"{take.bpm:g} BPM {take.metre[0]}/{take.metre[1]}" if take.bpm else ""
+    presets = ", ".join(dict.fromkeys(use.name for use in take.presets))
+    return take.folder.name, f"{minutes:.0f}:{seconds:04.1f}", tempo, presets, " ".join([take.state, *take.problems])
+
+
+def _chosen(takes: "list[Take]", wanted: str) -> "Take":
+    named = {take.folder.name: take for take in takes}
+    known = {str(number): take for number, take in enumerate(takes, 1)} | named
+    wanted = str(len(takes)) if wanted == "last" else wanted
+    if not (take := known.get(Path(wanted).name)):
+        raise FretwireError(f'There is no take "{wanted}". {suggest(wanted, named)}')
+    if take.state == "recording":
+        raise FretwireError(f"{take.folder} is still being recorded.")
+    return take
+
+
+def _transcribe(take: "Take", preset: str | None, timing: str, sets: list[str], nodes: list[Path] | None) -> None:
+    from fretwire.batch import Job, run_job
+    from fretwire.recording.again import as_played, free_name
+
+    choice = as_played(take, preset, tuple(sets), tuple(nodes or ()))
+    midi = free_name(take, f"{choice.load().name}-{timing}")
+    announce_compiling()
+    with progress(take.folder.name) as advance:
+        job = Job(
+            take.audio, midi, midi.with_suffix(".csv"), None, choice, timing == "played", take.bpm or 120, take.metre
+        )
+        outcome = run_job(job, advance)
+    if outcome.failed:
+        raise FretwireError(outcome.text)
+    warn(outcome.warnings)
+    print(outcome.text)

@@ -1,0 +1,77 @@
+"""`fretwire tab`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fretwire.cli import options
+from fretwire.cli.terminal import announce_compiling, progress, warn
+from fretwire.errors import FretwireError
+from fretwire.files.output import check_outputs
+from fretwire.notation.formats import FORMATS, format_of, write_score
+
+GUITAR_PRESET, BASS_PRESET = "mpe", "bass"
+
+
+def tab(
+    source: Annotated[
+        Path, Argument(metavar="AUDIO_OR_NOTES", help="Audio, a take, a MIDI file or a notes table.", readable=False)
+    ],
+    outputs: Annotated[
+        list[Path] | None,
+        Option("--output", "-o", metavar="OUT", help=f"Ends in {', '.join(FORMATS)}; repeatable. Default: print it."),
+    ] = None,
+    bpm: options.Bpm = None,
+    metre: Annotated[
+        str | None, Option("--time-signature", metavar="N/D", help="Default: the input's, or 4/4.")
+    ] = None,
+    tuning: options.Tuning = None,
+    capo: Annotated[int, Option(metavar="FRET", min=0, max=24, help="Frets are counted from it.")] = 0,
+    frets: Annotated[int, Option(metavar="N", min=1, max=30, help="On the whole neck.")] = 24,
+    transpose: Annotated[int, Option(metavar="SEMITONES", min=-48, max=48, help="Write it in another key.")] = 0,
+    title: Annotated[str | None, Option(metavar="TEXT", help="Default: the input's name.")] = None,
+    preset: Annotated[
+        str | None,
+        Option("--preset", "-p", metavar="NAME", help=f"Hears the audio. Default: {GUITAR_PRESET}, or {BASS_PRESET}."),
+    ] = None,
+    sets: options.Sets = None,
+    nodes: options.Nodes = None,
+    channel: options.Channel = None,
+    a4: options.A4 = None,
+) -> None:
+    """Write down what was played, as tablature and score."""
+    for output in outputs or []:
+        format_of(output)
+
+    from fretwire.live.click import parse_metre
+    from fretwire.notation.arranging import arrange, transposed
+    from fretwire.notation.instrument import Instrument
+    from fretwire.notation.plain_text import as_text
+    from fretwire.notation.sources import find_source, read_performance, tuning_in
+    from fretwire.tunings import parse_tuning
+
+    signature = parse_metre(metre) if metre else None
+    found = find_source(source)
+    tuning = tuning or (None if preset else found.tuning)
+    strings = parse_tuning(tuning) if tuning else None
+    preset = preset or (BASS_PRESET if strings and Instrument(strings).is_bass else GUITAR_PRESET)
+    chosen = options.choose(preset, sets, nodes, channel=channel, a4_hz=a4, tuning=tuning).load()
+    instrument = Instrument(strings or parse_tuning(tuning_in(chosen.settings) or "standard"), capo, frets)
+    check_outputs(outputs or [], [*found.files, *chosen.files])
+    announce_compiling()
+    with progress(found.title) as advance:
+        played = read_performance(found, chosen, advance)
+    try:
+        notes, clock = transposed(played.notes, transpose), played.clock_for(bpm, signature)
+        score = arrange(notes, instrument, clock, found.title if title is None else title)
+    except FretwireError as error:
+        raise FretwireError(f"{source}: {error}") from error
+    warn([*played.warnings, *score.warnings])
+    if not outputs:
+        print(as_text(score), end="")
+        return
+    for output in outputs:
+        write_score(score, output)
+    counts = (f"{count} {word}{'s' * (count != 1)}" for count, word in ((len(notes), "note"), (len(score.bars), "bar")))
+    print(f"{source}: {' in '.join(counts)} of {score.metre} at {score.bpm:.0f} BPM → {', '.join(map(str, outputs))}")

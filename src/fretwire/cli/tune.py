@@ -1,0 +1,58 @@
+"""`fretwire tune`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from fretwire.cli import options
+from fretwire.cli.terminal import announce_compiling
+from fretwire.errors import FretwireError
+
+
+def tune(
+    audio: Annotated[Path | None, Argument(help="A recording; without one, it listens.", readable=False)] = None,
+    a4: options.A4 = None,
+    tuning: options.Tuning = None,
+    channel: options.Channel = None,
+    backend: options.AudioBackend = options.Backend.auto,
+    source: options.Input = None,
+) -> None:
+    """A tuner. Given a recording, it prints one line for each note."""
+    if audio is None:
+        _listen(options.choose("solo", channel=channel, a4_hz=a4, tuning=tuning), backend, source)
+        return
+    from fretwire.files.audio import read_mono
+    from fretwire.tuner.listener import Tuner
+    from fretwire.tunings import parse_tuning
+
+    strings = parse_tuning(tuning) if tuning else None
+    samples, rate_hz = read_mono(audio, channel)
+    tuner = Tuner(rate_hz, a4 or 440)
+    readings = tuner(samples) + tuner.finish()
+    if not readings:
+        raise FretwireError(f"{audio}: no steady note was found. Play one string at a time, and let it ring.")
+    for reading in readings:
+        advice = reading.advice(strings) if strings else ""
+        print(f"{reading} ({advice})" if advice else reading)
+
+
+def _listen(choice: "options.Choice", backend: str, source: str | None) -> None:
+    import sys
+
+    from fretwire.live.console import Console
+    from fretwire.live.session import Plan, open_session
+
+    announce_compiling()
+    console, told = Console(keys=False), None
+    plan = Plan(choice, *options.source(backend, source), midi_port="none", midi_in="none")
+    with open_session(plan, console.show) as session:
+        session.set_tuner(True)
+        session.tell("Ctrl-C ends the tuner.")
+        for news in session.ticks():
+            console.tick(session, news)
+            needle = session.view.needle
+            if not sys.stdout.isatty() and needle and (needle.name, round(needle.cents)) != told:
+                console.show(str(needle))
+            told = needle and (needle.name, round(needle.cents))
+        console.show("")

@@ -1,0 +1,49 @@
+// Says what is the matter while the engine does not run, and how it fares while it does.
+
+import { NARROW, byId, setText } from "./dom.js";
+import { complain } from "./messages.js";
+import { clock } from "./names.js";
+import { on, post } from "./server.js";
+
+const STATES = {
+  starting: ["Starting the engine…", "The first start takes longest, as it compiles. The page goes on by itself."],
+  silent: ["The engine is busy", "It may be compiling a preset. If this lasts for minutes, restart fretwire ui."],
+  stopped: ["The engine has stopped", "Start it again, or pick another input. Your takes are still under Takes."],
+  broken: ["The page has lost the engine", "Start fretwire ui again. Its terminal shows what went wrong."],
+  gone: ["fretwire ui is not running", "Run fretwire ui in a terminal. This page joins it again by itself."],
+};
+const HEALTH_EVERY_S = 0.5; // Figures that change faster cannot be read
+const OVERLOAD = 0.8; // Of an audio block's time
+let shownAt = -Infinity;
+
+on("engine", ({ state, reason }) => {
+  document.body.dataset.engine = state;
+  if (state === "running") return;
+  const [title, cure] = STATES[state];
+  setText(byId("curtain").querySelector("h2"), title);
+  setText(byId("curtain-reason"), reason ?? "");
+  setText(byId("curtain-cure"), cure);
+  byId("curtain-actions").hidden = state !== "stopped";
+  showHealth(document.body.dataset.view === "takes" ? title : "", false);
+});
+
+on("frame", (frame) => {
+  if (Math.abs(frame.time_s - shownAt) < HEALTH_EVERY_S) return;
+  shownAt = frame.time_s;
+  const recording = frame.recording_s !== null;
+  const parts = [
+    recording && `● Recording ${clock(frame.recording_s)}`,
+    `load ${Math.round(100 * frame.load)}%`,
+    !recording && `${frame.rate_hz / 1000} kHz`,
+    !NARROW.matches && `blocks of ${((1000 * frame.block) / frame.rate_hz).toFixed(1)} ms`,
+  ];
+  showHealth(parts.filter(Boolean).join(" · "), recording || frame.load > OVERLOAD);
+});
+
+function showHealth(text, alarm) {
+  setText(byId("health"), text);
+  byId("health").classList.toggle("alarm", alarm);
+}
+
+byId("start-again").addEventListener("click", () => post("restart").catch(complain));
+byId("start-demo").addEventListener("click", () => post("restart", { input: "demo" }).catch(complain));

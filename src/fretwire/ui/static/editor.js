@@ -1,0 +1,175 @@
+// One open take: which note is selected, and the controls that correct it.
+
+import { added, placed, played, restrung, timed } from "./corrections.js";
+import { byId, setOptions, setText } from "./dom.js";
+import { offerExports } from "./exports.js";
+import { Fretboard } from "./fretboard.js";
+import { History } from "./history.js";
+import { bindKeys } from "./keys.js";
+import { complain } from "./messages.js";
+import { noteName } from "./names.js";
+import { Timeline } from "./timeline.js";
+
+const SEEK_ERROR_S = 0.002; // A browser rounds the time that it is sent to
+let take = null;
+let history = null;
+let selected = null;
+
+const timeline = new Timeline(drawCursor, select);
+const fretboard = new Fretboard(byId("take-neck"), (string, fret) =>
+  selected ? correct((note) => placed(note, history.tuning, string, fret)) : add(string, fret),
+);
+
+/** `firstSaved` is called when the take has become an edited one. */
+export function openEditor(opened, firstSaved) {
+  take = opened;
+  history = History.of(take, () => {
+    showSaving();
+    if (!opened.edited) firstSaved();
+    opened.edited = true;
+  });
+  byId("editor").hidden = false;
+  timeline.open(take);
+  offerExports(take, history);
+  select(null);
+}
+
+export function closeEditor() {
+  timeline.pause();
+  byId("editor").hidden = true;
+  take = selected = null;
+}
+
+function select(note) {
+  selected = note ?? null;
+  if (selected) timeline.seek(selected.onset_s);
+  draw();
+}
+
+function step(way) {
+  const { notes } = history;
+  const near = way > 0
+    ? notes.find((note) => note.onset_s >= timeline.time - SEEK_ERROR_S)
+    : notes.findLast((note) => note.onset_s <= timeline.time + SEEK_ERROR_S);
+  select(selected ? (notes[notes.indexOf(selected) + way] ?? selected) : near);
+}
+
+/** Puts the corrected note in the selected one's place. */
+function correct(correction) {
+  if (!selected) return;
+  try {
+    const corrected = correction(selected);
+    history.change(history.notes.map((note) => (note === selected ? corrected : note)));
+    select(corrected);
+  } catch (error) {
+    complain(error);
+    draw();
+  }
+}
+
+function add(string, fret) {
+  const note = added(history.tuning, string, fret, timeline.time, take.length_s);
+  history.change([...history.notes, note]);
+  select(note);
+}
+
+/** Where the hand was last, on a string that is free at the cursor. */
+function addAtCursor() {
+  const last = history.notes.findLast((note) => note.string && note.onset_s <= timeline.time + SEEK_ERROR_S);
+  const strings = [last?.string ?? 1, ...history.tuning.map((_, index) => index + 1)];
+  const taken = sounding().map((note) => note.string);
+  add(strings.find((string) => !taken.includes(string)) ?? 1, last?.fret ?? 0);
+}
+
+function remove() {
+  if (!selected) return;
+  history.change(history.notes.filter((note) => note !== selected));
+  select(null);
+}
+
+/** Shows the note that came back, if one did. */
+function travel(way) {
+  const before = new Set(history.notes);
+  history[way]();
+  const back = history.notes.filter((note) => !before.has(note));
+  select(back.length === 1 ? back[0] : null);
+}
+
+function revert() {
+  history.change(take.heard.notes);
+  select(null);
+}
+
+function sounding() {
+  const time = timeline.time + SEEK_ERROR_S;
+  return history.notes.filter((note) => note.onset_s <= time && time < note.offset_s);
+}
+
+function drawCursor() {
+  if (!take) return;
+  timeline.draw(history.tuning, history.notes, selected);
+  const others = sounding().filter((note) => note !== selected);
+  fretboard.show(history.tuning, selected ? [...others, { ...selected, selected: true }] : others);
+}
+
+function draw() {
+  drawCursor();
+  showSaving();
+  byId("undo").disabled = !history.canUndo;
+  byId("redo").disabled = !history.canRedo;
+  byId("note-fields").disabled = !selected;
+  byId("edit-string").value = selected?.string ?? "";
+  byId("edit-fret").value = selected?.fret ?? "";
+  byId("edit-start").value = selected?.onset_s.toFixed(2) ?? "";
+  byId("edit-length").value = selected ? (selected.offset_s - selected.onset_s).toFixed(2) : "";
+  const technique = selected?.technique ?? "plain";
+  setOptions(byId("edit-technique"), [...new Set([...take.techniques, technique])].map((one) => [one, one]), technique);
+  const idle = history.notes.length ? "Click a note in the tablature to correct it, or" : "There are no notes. Click";
+  const hint = selected
+    ? `${noteName(selected.pitch)} is selected. Click a fret to move it there, or press Esc to let it go.`
+    : `${idle} a fret to add one at the cursor.`;
+  setText(byId("edit-hint"), hint);
+}
+
+function showSaving() {
+  const { error, stored, notes, revision } = history;
+  const state = error ? `Not saved: ${error.message}` : stored !== notes ? "Saving…" : revision && "Edits saved";
+  setText(byId("saved"), state ? `· ${state}` : "");
+  byId("saved").classList.toggle("problem", Boolean(error));
+}
+
+const number = (id) => byId(id).valueAsNumber;
+const fields = {
+  "edit-string": (note) => placed(note, history.tuning, number("edit-string"), note.fret ?? 0),
+  "edit-fret": (note) => placed(note, history.tuning, note.string ?? 1, number("edit-fret")),
+  "edit-start": (note) => timed(note, number("edit-start"), note.offset_s - note.onset_s, take.length_s),
+  "edit-length": (note) => timed(note, note.onset_s, number("edit-length"), take.length_s),
+  "edit-technique": (note) => played(note, byId("edit-technique").value),
+};
+for (const [id, correction] of Object.entries(fields)) byId(id).addEventListener("change", () => correct(correction));
+
+const [undo, redo] = ["undo", "redo"].map((way) => () => travel(way));
+for (const [id, action] of Object.entries({ "add-note": addAtCursor, "delete-note": remove, undo, redo, revert })) {
+  byId(id).addEventListener("click", action);
+}
+
+const refret = (by) => () => correct((note) => placed(note, history.tuning, note.string ?? 1, note.fret + by));
+const keys = {
+  " ": () => timeline.toggle(),
+  arrowleft: () => step(-1),
+  arrowright: () => step(1),
+  arrowup: () => correct((note) => restrung(note, history.tuning, -1)),
+  arrowdown: () => correct((note) => restrung(note, history.tuning, 1)),
+  "+": refret(1),
+  "=": refret(1),
+  "-": refret(-1),
+  n: addAtCursor,
+  delete: remove,
+  backspace: remove,
+  escape: () => select(null),
+  "ctrl+z": undo,
+  "ctrl+shift+z": redo,
+  "ctrl+y": redo,
+};
+bindKeys(["takes"], Object.fromEntries(Object.entries(keys).map(([key, action]) => [key, () => take && action()])));
+addEventListener("hashchange", () => timeline.pause());

@@ -1,0 +1,71 @@
+// The Graph view: the running graph, the chosen node's controls, and saving a preset.
+
+import { drawDiagram, showLoads } from "./diagram.js";
+import { byId, html, setText } from "./dom.js";
+import { complain } from "./messages.js";
+import { parameterControl } from "./parameters.js";
+import { command, on } from "./server.js";
+
+const LOAD_OVER_S = 1;
+let graph;
+let chosen = "tracker";
+let controls = new Map();
+let built = "";
+let loads = {};
+let counted;
+
+on("graph", (told) => {
+  graph = told;
+  counted = null; // A new graph counts its time from nothing
+  draw();
+});
+
+on("frame", (frame) => {
+  counted ??= frame;
+  const passed = frame.time_s - counted.time_s;
+  if (passed < LOAD_OVER_S) return;
+  const share = ([name, busy]) => [name, Math.max(0, busy - (counted.busy_s[name] ?? 0)) / passed];
+  loads = Object.fromEntries(Object.entries(frame.busy_s).map(share));
+  counted = frame;
+  showLoads(byId("wires"), loads);
+});
+
+addEventListener("resize", () => graph && draw());
+
+byId("save-preset").addEventListener("submit", (event) => {
+  event.preventDefault();
+  command("save", byId("preset-name").value).then(() => event.target.reset(), complain);
+});
+
+function draw() {
+  const node = graph.nodes.find((one) => one.name === chosen) ?? graph.nodes[0];
+  drawDiagram(byId("wires"), graph.nodes, node.name, (name) => {
+    chosen = name;
+    draw();
+  });
+  showLoads(byId("wires"), loads);
+  if (built !== JSON.stringify(node)) build(node);
+  for (const key of controls.keys()) show(key, false);
+}
+
+function build(node) {
+  built = JSON.stringify(node);
+  setText(byId("node-name"), node.name);
+  setText(byId("node-purpose"), node.purpose);
+  controls = new Map();
+  for (const parameter of node.parameters) {
+    const key = `${node.name}.${parameter.name}`;
+    const set = (value) =>
+      command("set", key, value).catch((error) => {
+        complain(error);
+        show(key, true);
+      });
+    controls.set(key, parameterControl(key, parameter, set));
+  }
+  const elements = [...controls.values()].map((control) => control.element);
+  byId("parameters").replaceChildren(...(elements.length ? elements : [html("p", {}, "This node has no settings.")]));
+}
+
+function show(key, force) {
+  controls.get(key)?.show(graph.settings[key], graph.changed.includes(key), force);
+}

@@ -1,0 +1,34 @@
+// Starts the page, and switches between its views.
+
+import "./curtain.js";
+import { byId } from "./dom.js";
+import "./graph.js";
+import { bindKeys } from "./keys.js";
+import { tell } from "./messages.js";
+import "./play.js";
+import { connect, on } from "./server.js";
+import "./setup.js";
+import { refreshTakes } from "./takes.js";
+import "./transport.js";
+
+const VIEWS = ["play", "graph", "takes"];
+
+function showView() {
+  const view = VIEWS.find((name) => location.hash === `#${name}`) ?? "play";
+  document.body.dataset.view = view;
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${view}`;
+  if (view === "takes") refreshTakes();
+}
+
+const go = (view) => () => {
+  location.hash = view;
+  showView(); // Now, so that the very next key is that view's
+};
+const showKeys = () => byId("keys").showModal();
+
+bindKeys(VIEWS, { p: go("play"), g: go("graph"), l: go("takes"), "?": showKeys });
+byId("show-keys").addEventListener("click", showKeys);
+addEventListener("hashchange", showView);
+on("message", ({ text, problem }) => tell(text, problem));
+showView();
+connect();

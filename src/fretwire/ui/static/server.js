@@ -1,0 +1,47 @@
+// Talks to `fretwire ui`: requests, and its stream of events.
+
+const GONE = "fretwire ui does not answer. Start it again in a terminal.";
+const KINDS = ["engine", "devices", "graph", "frame", "message", "progress"];
+const listeners = {};
+let source;
+
+export function on(kind, listener) {
+  (listeners[kind] ??= []).push(listener);
+}
+
+function emit(kind, data) {
+  for (const listener of listeners[kind] ?? []) listener(data);
+}
+
+/** A hidden page lets go, so that the engine makes no frames for it. */
+export function connect() {
+  document.addEventListener("visibilitychange", follow);
+  follow();
+}
+
+function follow() {
+  source?.close();
+  if (document.hidden) return;
+  source = new EventSource("/api/events");
+  for (const kind of KINDS) source.addEventListener(kind, (event) => emit(kind, JSON.parse(event.data)));
+  source.addEventListener("error", () => emit("engine", { state: "gone" }));
+}
+
+/** Throws an error whose message is for the player. */
+export async function request(path, options) {
+  const response = await fetch(`/api/${path}`, options).catch(() => {
+    throw new Error(GONE);
+  });
+  if (response.ok) return response;
+  const { error } = await response.json().catch(() => ({}));
+  throw new Error(error ?? `fretwire ui answered ${response.status}. Its terminal may say why.`);
+}
+
+export async function post(path, body = {}) {
+  const response = await request(path, { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) });
+  return response.json();
+}
+
+export const command = (name, ...values) => post("command", { name, arguments: values.map(String) });
+
+export const takePath = (name, part) => `takes/${encodeURIComponent(name)}/${part}`;

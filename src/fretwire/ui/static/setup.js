@@ -1,0 +1,81 @@
+// The choice of input, channel and MIDI port.
+
+import { byId, setOptions, setText } from "./dom.js";
+import { complain, tell } from "./messages.js";
+import { on, post } from "./server.js";
+
+const JOINED = "This engine was started elsewhere. To change its input or MIDI port, start it again there.";
+const DEMO = "This is the demo. To play yourself, plug in a guitar, press Rescan and pick its input.";
+let engine = {};
+let devices = { inputs: [], midi_ports: [], advice: "" };
+let status = { channels: 1, channel: 1 };
+let channel = "auto";
+
+on("engine", (told) => {
+  engine = told;
+  show();
+});
+on("devices", (told) => {
+  devices = told;
+  show();
+});
+on("graph", ({ nodes, settings }) => {
+  channel = settings[`${nodes.find((node) => node.type === "input")?.name}.channel`] ?? "auto";
+  show();
+});
+on("frame", (frame) => {
+  const differs = ["channel", "channels", "input", "midi_port"].some((name) => frame[name] !== status[name]);
+  status = frame;
+  if (differs) show();
+});
+
+function change(id, path, body) {
+  byId(id).addEventListener("change", ({ target }) =>
+    post(path, body(target)).catch((error) => {
+      complain(error);
+      target.offered = null;
+      show();
+    }),
+  );
+}
+change("input", "restart", ({ value }) => ({ input: value || null }));
+change("midi-port", "restart", ({ value }) => ({ midi_port: value || null }));
+change("synth", "restart", ({ checked }) => ({ synth: checked }));
+change("channel", "channel", ({ value }) => ({ channel: Number(value) || null }));
+
+byId("rescan").addEventListener("click", async () => {
+  byId("rescan").disabled = true;
+  const count = () => `Inputs found: ${devices.inputs.length}. MIDI ports found: ${devices.midi_ports.length}.`;
+  await post("rescan").then(() => tell(count()), complain);
+  byId("rescan").disabled = false;
+});
+
+function show() {
+  const named = (names) => names.map((name) => [name, name]);
+  const inputs = [...(devices.inputs.length ? [["", "Default input"]] : []), ...named(devices.inputs)];
+  if (devices.recording) inputs.push([devices.recording, devices.recording.split(/[\\/]/).pop()]);
+  const silent = engine.state === "running" && status.midi_port === null;
+  const own = silent && !engine.midi_port ? "Not available" : "fretwire (virtual)";
+  const ports = [["", own], ...named(devices.midi_ports), ["none", "Nowhere"]];
+  if (engine.joined) {
+    offer("input", [], status.input || "JACK");
+    offer("midi-port", [], status.midi_port ?? "Nowhere");
+  } else {
+    offer("input", [...inputs, ["demo", "The demo"]], engine.input ?? "");
+    offer("midi-port", ports, engine.midi_port ?? "");
+  }
+  const channels = Array.from({ length: status.channels }, (_, index) => String(index + 1));
+  const auto = channel === "auto" ? `Auto (${status.channel})` : "Auto";
+  offer("channel", [["auto", auto], ...named(channels)], `${channel}`);
+  byId("synth").checked = Boolean(engine.synth);
+  for (const id of ["input", "midi-port", "synth"]) byId(id).disabled = engine.joined || engine.state === "starting";
+  byId("channel").disabled = engine.state !== "running";
+  const note = engine.input === "demo" ? DEMO : silent && !engine.midi_port ? devices.advice : "";
+  setText(byId("setup-note"), engine.joined ? JOINED : note);
+}
+
+/** What is in use is always among the options. */
+function offer(id, options, value) {
+  const known = options.some(([one]) => one === value);
+  setOptions(byId(id), known ? options : [[value, value || "Default input"], ...options], value);
+}
