@@ -1,0 +1,87 @@
+import os
+import subprocess
+
+import hypothesis
+import pytest
+from support import COMMAND, ROOT, need
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_folders(tmp_path_factory):
+    """No test reads the user's presets, or reaches the user's JACK server."""
+    os.environ["FRETWIRE_HOME"] = str(tmp_path_factory.mktemp("home"))
+    os.environ["JACK_DEFAULT_SERVER"] = "fretwire-none"
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("FRETWIRE_HOME", str(tmp_path / "home"))
+    for kind in ("presets", "graphs", "nodes"):
+        (tmp_path / "home" / kind).mkdir(parents=True)
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    path = ROOT.parent / "shared" / "data"
+    if not path.is_dir():
+        pytest.skip("the labelled recordings are not beside this checkout")
+    return path
+
+
+@pytest.fixture(scope="session")
+def fretwire():
+    def run(*arguments, ok=True, **options):
+        done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+        assert (done.returncode == 0) == ok, done.stdout + done.stderr
+        assert "Traceback" not in done.stderr and "has a bug" not in done.stderr, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = need("chromium")
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=path, args=flags)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(viewport={"width": 1280, "height": 800}) as context:
+        yield context.new_page()
+
+
+@pytest.fixture
+def studio(tmp_path):
+    from studio import Studio
+
+    need("jackd")
+    with Studio(tmp_path / "said.txt") as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def lick():
+    """The demo's lick at 48 kHz, in whole 24-bit steps."""
+    from fretwire.dsp.lick import LICK, play_plucks
+
+    return (play_plucks(LICK, 48000) * 2**23).round() / 2**23
+
+
+@pytest.fixture(scope="session")
+def lick_file(lick, tmp_path_factory):
+    import soundfile
+
+    path = tmp_path_factory.mktemp("audio") / "lick.wav"
+    soundfile.write(path, lick, 48000, "PCM_24")
+    return path

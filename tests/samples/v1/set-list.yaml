@@ -1,0 +1,4 @@
+version: 1
+programs:
+  0: solo
+  5: preset.yaml

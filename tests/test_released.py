@@ -1,0 +1,53 @@
+"""What a release has promised: its public names, and one sample of each stored format. Only ever add to this file."""
+
+import inspect
+import shutil
+import subprocess
+import sys
+
+import pytest
+import soundfile
+from listening import from_file, hear, keys, play
+from support import ROOT
+
+import fretwire as package
+from fretwire.live.swapping import read_set_list
+
+SAMPLES = ROOT / "tests/samples/v1"
+NAMES = (
+    "Audio AudioFormat FretwireError Graph Midi MidiFormat MidiMessage Node NodeParams Note NoteChange NoteOff NoteOn "
+    "Notes NotesFormat Spectrum SpectrumFormat Transcription load_graph transcribe"
+)
+
+
+def test_the_public_names_and_arguments_are_there():
+    assert all(name in package.__all__ and getattr(package, name).__name__ == name for name in NAMES.split())
+    common = {"preset", "settings", "timing", "nodes"}
+    assert common | {"audio"} <= set(inspect.signature(package.transcribe).parameters)
+    assert common | {"rate_hz", "channels"} <= set(inspect.signature(package.load_graph).parameters)
+
+
+def test_help_loads_no_numerical_library():
+    code = "import sys, fretwire.cli.main; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "typer" in loaded and not {"numpy", "numba", "pydantic", "pyo"} & set(loaded)
+
+
+def test_a_version_1_graph_preset_and_set_list_open(lick):
+    assert keys(play(lick[:40000], preset=SAMPLES / "graph.yaml")) == [33, 52]
+    programs = read_set_list(str(SAMPLES / "set-list.yaml"))
+    assert programs[0] == "solo" and keys(play(lick[:40000], preset=programs[5])) == [33, 40]
+
+
+@pytest.mark.parametrize(("name", "played"), [("take", [52, 59]), ("cut-off-take", [52])])
+def test_a_version_1_take_opens(fretwire, tmp_path, name, played):
+    take = shutil.copytree(SAMPLES / name, tmp_path / name)
+    assert "90 BPM" in fretwire("sessions", tmp_path).stdout
+    fretwire("sessions", tmp_path, "--transcribe", name)
+    assert keys(hear(from_file(take / "midi.mid"))) == keys(hear(from_file(take / "solo-played.mid"))) == played
+    assert soundfile.info(take / "audio.flac").frames >= 3000
+
+
+def test_a_take_from_a_newer_release_is_left_alone(fretwire, tmp_path):
+    (tmp_path / "session.json").write_text('{"version": 99, "state": "recording"}')
+    assert "newer fretwire" in fretwire("sessions", tmp_path, ok=False).stderr
