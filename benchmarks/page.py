@@ -1,0 +1,120 @@
+"""Measures the engine's time for each audio block with the page open in Chromium, and with no page.
+
+    python -m benchmarks.page [--rounds N] [--seconds S]
+
+The engine runs in this process, on the demo's lick, with no sound card. `fretwire ui` joins it. The two conditions
+take turns, each for a whole lick, so that both hear the same notes and a drift of the machine falls on both.
+"""
+
+import argparse
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from multiprocessing import get_context
+from multiprocessing.connection import Connection
+
+import numpy as np
+
+from fretwire.dsp.lick import LICK, play_plucks
+from fretwire.engine.choice import Choice
+from fretwire.live.playback import Playback
+from fretwire.live.remote import Remote
+from fretwire.live.rig import KEPT_BLOCKS
+from fretwire.live.server import Wanted
+from fretwire.live.session import Plan, open_session
+
+RATE_HZ, BLOCK = 48000, 128
+SETTLING_S = 1.0  # For the page to load or go, and the subscription to follow
+SAME = 1.15  # The most that the open page may multiply the median by
+
+
+def browse(address: str, orders: Connection) -> None:
+    """In a process of its own, as Playwright would take the GIL from the audio. Answers with the notes on show."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        page = browser.new_page(viewport={"width": 1280, "height": 800})
+        while (wanted := orders.recv()) is not None:
+            notes = page.locator("#live-tab .note").count()
+            page.goto(address if wanted else "about:blank")
+            if wanted:
+                page.wait_for_selector("#neck .string", state="attached", timeout=120_000)
+            orders.send(notes)
+        browser.close()
+
+
+def measure(rounds: int, seconds: float | None) -> dict[bool, list[np.ndarray]]:
+    """The times of each turn's blocks, by whether the page was open."""
+    lick = play_plucks(LICK, RATE_HZ)
+    blocks = min(KEPT_BLOCKS // 4 * 3, round((seconds * RATE_HZ if seconds else len(lick)) / BLOCK))
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        control = probe.getsockname()[1]
+    audio = Wanted("none", rate_hz=RATE_HZ, block=BLOCK, listens=False)
+    plan = Plan(Choice(), audio, Playback(lick[:, None], RATE_HZ, loop=True), midi_port="none")
+    with ExitStack() as stack:
+        os.environ["FRETWIRE_HOME"] = stack.enter_context(tempfile.TemporaryDirectory())
+        remote = stack.enter_context(closing(Remote(control)))
+        session = stack.enter_context(open_session(plan, lambda _text, _problem: None))
+        ticks, rig = session.ticks(), session.rig
+
+        def play_until(done: Callable[[], bool]) -> None:
+            while not done():
+                remote.tick(session, next(ticks))
+
+        command = [sys.executable, "-m", "fretwire", "ui", "--no-browser", "--port=0", f"--control={control}"]
+        server = stack.enter_context(subprocess.Popen([*command, "--backend=none"], stdout=subprocess.PIPE, text=True))
+        stack.callback(server.terminate)
+        address = next(word for word in server.stdout.readline().split() if word.startswith("http"))
+        orders, theirs = get_context("spawn").Pipe()
+        browser = get_context("spawn").Process(target=browse, args=(address, theirs))
+        browser.start()
+        theirs.close()
+        stack.callback(browser.join)
+        stack.callback(orders.send, None)
+
+        times: dict[bool, list[np.ndarray]] = {True: [], False: []}
+        for wanted in (True, False) * rounds:
+            orders.send(wanted)
+            play_until(orders.poll)
+            if not orders.recv() and not wanted:
+                sys.exit("The page showed no notes, so nothing was measured.")
+            settled = time.monotonic() + SETTLING_S
+            play_until(lambda settled=settled: time.monotonic() > settled)
+            first = rig.blocks
+            play_until(lambda first=first: rig.blocks >= first + blocks)
+            times[wanted].append(rig.block_times_s[np.arange(first, first + blocks) % KEPT_BLOCKS])
+    return times
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument("--seconds", type=float, help="of each turn; by default, one lick")
+    arguments = parser.parse_args()
+    times, period_s = measure(arguments.rounds, arguments.seconds), BLOCK / RATE_HZ
+    print(f"Time for a block of {BLOCK} frames at {RATE_HZ} Hz, which lasts {1e6 * period_s:.0f} µs\n")
+    print("| Page | Median, µs | Turns' medians, µs | Mean, µs | 99th percentile, µs | Late blocks |")
+    print("| --- | --- | --- | --- | --- | --- |")
+    for name, turns in (("Closed", times[False]), ("Open", times[True])):
+        all_us, medians_us = 1e6 * np.concatenate(turns), 1e6 * np.median(turns, axis=1)
+        print(
+            f"| {name} | {np.median(all_us):.0f} | {medians_us.min():.0f} to {medians_us.max():.0f} "
+            f"| {all_us.mean():.0f} | {np.percentile(all_us, 99):.0f} "
+            f"| {np.count_nonzero(all_us > 1e6 * period_s)} of {len(all_us)} |"
+        )
+    ratio = np.median(times[True]) / np.median(times[False])
+    print(f"\nOpen over closed, by the median: {ratio:.2f} (at most {SAME})")
+    sys.exit(int(ratio > SAME))
+
+
+if __name__ == "__main__":
+    main()

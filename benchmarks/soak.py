@@ -1,0 +1,55 @@
+"""Plays through a real JACK server for a long time, recording and swapping: python -m benchmarks.soak [MINUTES]
+
+Fails if the take differs from what was played by a single sample, or a note is left unpaired.
+"""
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import soundfile
+import soxr
+
+from benchmarks.scoring import print_table, takes
+from fretwire.live.osc import ask
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+from listening import hear
+from studio import RATE, Studio, free_port
+
+PRESETS, SWAP_S = ("mpe", "chromatic", "chords", "solo"), 15
+
+
+def megabytes(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 / 1e6
+
+
+def soak(minutes: float, folder: Path) -> bool:
+    solos = np.concatenate([soundfile.read(take, dtype="float32")[0] for take in takes("solos")])
+    samples = np.resize(np.round(soxr.resample(0.9 * solos, 44100, RATE) * 2**23) / 2**23, round(minutes * 60 * RATE))
+    with Studio(folder / "said.txt", "fretwire-soak") as studio:
+        studio.start("--control", port := free_port(), "--record", folder / "takes")
+        studio.play(samples, until_s=0)
+        memory = []
+        for swap in range(int(minutes * 60 / SWAP_S)):
+            ask(port, "preset", PRESETS[swap % len(PRESETS)], wait_s=30)
+            studio.wait_until((swap + 1) * SWAP_S)
+            memory.append(megabytes(studio.program.pid))
+        studio.wait_until(minutes * 60 + 0.1)
+        ask(port, "quit")
+        studio.program.wait(600)
+        notes = hear(studio.timed)
+    taken = soundfile.read(next(folder.glob("takes/*/audio.flac")), dtype="float32")[0]
+    whole = np.array_equal(np.trim_zeros(taken), np.trim_zeros(samples))
+    sizes = " → ".join(f"{part[-1]:.0f}" for part in np.array_split(memory, min(6, len(memory))))
+    print_table(
+        ("Minutes", "Swaps", "Notes, all paired", "Take is exact", "Memory, MB"),
+        [(minutes, len(memory), len(notes), whole, sizes)],
+    )
+    return whole
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as scratch:
+        sys.exit(not soak(float(sys.argv[1]) if sys.argv[1:] else 30, Path(scratch)))
