@@ -1,7 +1,7 @@
 """`fretwire calibrate`."""
 
 import tempfile
-from itertools import accumulate, count
+from itertools import accumulate
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +10,7 @@ from typer import Argument, Option
 from fretwire.cli import options
 from fretwire.cli.terminal import announce_compiling
 from fretwire.errors import FretwireError
-from fretwire.files.output import check_outputs
+from fretwire.files.output import check_outputs, numbered
 from fretwire.folders import user_folder
 
 GUIDE = (
@@ -42,7 +42,7 @@ def calibrate(
 
     choice = options.choose(preset, sets, nodes, channel=channel, a4_hz=a4, tuning=tuning)
     start = choice.load()
-    names = (user_folder("presets") / f"my-guitar{f'-{number}' * (number > 1)}.yaml" for number in count(1))
+    names = (user_folder("presets") / f"{name}.yaml" for name in numbered("my-guitar"))
     path = output or next(name for name in names if not name.exists())
     check_outputs([path], audio or [])
     announce_compiling()

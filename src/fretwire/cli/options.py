@@ -65,6 +65,7 @@ AudioBackend = Annotated[Backend, Option("--backend", case_sensitive=False, help
 Input = Annotated[
     str | None, Option("--input", metavar="DEVICE_OR_FILE", help="Part of a device's name, or a recording.")
 ]
+MidiPort = Annotated[str | None, Option(metavar="NAME", help="Send to this port, not a virtual one; or none.")]
 
 
 def source(backend: str, named: str | None, loop: bool = False, **wanted: Any) -> "tuple[Wanted, Playback | None]":

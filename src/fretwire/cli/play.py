@@ -30,9 +30,7 @@ def play(
     rate: Annotated[int | None, Option("--rate", min=16000, max=192000, help="Sample rate; JACK sets its own.")] = None,
     block: Annotated[int, Option("--block", min=16, max=4096, help="Frames to a block; JACK sets its own.")] = 128,
     channel: options.Channel = None,
-    midi_port: Annotated[
-        str | None, Option(metavar="NAME", help="Send to this port, not a virtual one; or none.")
-    ] = None,
+    midi_port: options.MidiPort = None,
     midi_in: Annotated[str | None, Option(metavar="NAME", help="Take program changes from this port.")] = None,
     midi_backend: Annotated[MidiBackend, Option(help="auto takes JACK if the audio does.")] = MidiBackend.auto,
     set_list: Annotated[str | None, Option(metavar="FILE_OR_NAMES", help="Presets by program number.")] = None,

@@ -21,9 +21,7 @@ def ui(
         str | None, Option("--input", metavar="DEVICE_OR_FILE", help="Part of a device's name, a recording, or demo.")
     ] = None,
     channel: options.Channel = None,
-    midi_port: Annotated[
-        str | None, Option(metavar="NAME", help="Send to this port, not a virtual one; or none.")
-    ] = None,
+    midi_port: options.MidiPort = None,
     synth: Annotated[bool, Option("--synth", help="Sound the notes, with no DAW.")] = False,
     takes: Annotated[Path | None, Option(metavar="DIR", help="Where takes go, and are looked for.")] = None,
     sets: options.Sets = None,

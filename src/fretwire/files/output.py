@@ -4,6 +4,7 @@ import os
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from fretwire.errors import FretwireError, reason
@@ -39,6 +40,13 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> Non
         if _identity(path) in taken:
             raise FretwireError(f"{path} {taken[_identity(path)]}. Choose another name for the output.")
         taken[_identity(path)] = "would be written twice"
+
+
+def numbered(stem: str, separator: str = "-") -> Iterator[str]:
+    """Names to try until one is free: take, take-2, take-3 and so on."""
+    yield stem
+    for number in count(2):
+        yield f"{stem}{separator}{number}"
 
 
 def _identity(path: Path) -> object:

@@ -1,11 +1,11 @@
 """Transcribing a take once more, beside what was sent."""
 
 import json
-from itertools import count
 from pathlib import Path
 
 from fretwire.engine.choice import Choice
 from fretwire.engine.presets import available
+from fretwire.files.output import numbered
 from fretwire.recording.take import Take
 
 
@@ -25,5 +25,5 @@ def as_played(
 
 def free_name(take: Take, stem: str) -> Path:
     """For a MIDI file and a notes table, neither of which is there yet."""
-    names = (take.folder / f"{stem}{f'-{number}' * (number > 1)}.mid" for number in count(1))
+    names = (take.folder / f"{name}.mid" for name in numbered(stem))
     return next(path for path in names if not path.exists() and not path.with_suffix(".csv").exists())

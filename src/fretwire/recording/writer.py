@@ -8,12 +8,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
 from io import FileIO
-from itertools import count
 from pathlib import Path
 
 import numpy as np
 
 from fretwire.errors import FretwireError, reason
+from fretwire.files.output import numbered
 from fretwire.recording.finishing import AUDIO_JOURNAL, MIDI_JOURNAL, lock_of
 from fretwire.recording.take import PresetUse, Take
 from fretwire.recording.tape import Tape, pack
@@ -26,8 +26,8 @@ BEHIND_S = 3.0
 def new_folder(parent: Path, started: datetime) -> Path:
     try:
         parent.mkdir(parents=True, exist_ok=True)
-        for number in count(1):
-            folder = parent / (f"{started:%Y-%m-%d_%H-%M-%S}" + (f"_{number}" if number > 1 else ""))
+        for name in numbered(f"{started:%Y-%m-%d_%H-%M-%S}", "_"):
+            folder = parent / name
             with suppress(FileExistsError):
                 folder.mkdir()
                 break

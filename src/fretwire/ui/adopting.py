@@ -4,7 +4,6 @@ import re
 import shutil
 from collections.abc import Callable
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 import soundfile
@@ -13,6 +12,7 @@ from fretwire.engine.presets import load_preset
 from fretwire.engine.runner import RATES_HZ
 from fretwire.errors import FretwireError, reason
 from fretwire.files.audio import read_mono
+from fretwire.files.output import numbered
 from fretwire.recording.take import PresetUse, Take
 from fretwire.ui.hearing import hear
 
@@ -33,7 +33,7 @@ def adopt(upload: str, name: str, preset: str, takes: str, advance: Callable[[fl
     track.write(take.midi, take.samples)
     heard.save(staged)
     stem = f"{datetime.fromisoformat(take.started):%Y-%m-%d_%H-%M-%S} {plain_name(Path(name).stem)}".strip()
-    names = (Path(takes, stem + f" {number}" * (number > 1)) for number in count(1))
+    names = (Path(takes, folder) for folder in numbered(stem, " "))
     take.folder = next(path for path in names if not path.exists())
     try:
         shutil.copytree(staged, take.folder)
