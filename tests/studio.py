@@ -4,8 +4,10 @@ import os
 import signal
 import socket
 import subprocess
+import threading
 import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import mido
 import numpy as np
@@ -38,6 +40,8 @@ class Studio(ExitStack):
         self.samples, self.position, self.playing = np.zeros(0, np.float32), 0, False
         self.midi, self.sound, self.presses = [], None, []
         self.client.set_process_callback(self._process)
+        self._notifier = None
+        self.client.set_shutdown_callback(self._server_gone)
         self.client.activate()
 
     def new_client(self, name):
@@ -104,9 +108,16 @@ class Studio(ExitStack):
         self.callback(_end, process)
         return process
 
+    def _server_gone(self, _status, _reason):
+        self._notifier = Path(f"/proc/self/task/{threading.get_native_id()}")
+
     def _close_client(self):
         if self.program is not None and self.program.returncode == -signal.SIGKILL:
             self.server.kill()  # It would wait a minute for the dead program's ports
+            self.server.wait()
+        if self.server.poll() is not None:
+            # Closing cancels libjack's notifying thread, which would never give back a lock that it held just then.
+            wait_for(lambda: self._notifier and not self._notifier.exists(), "end of JACK's notifying thread")
         self.client.close()
 
 
